@@ -19,10 +19,14 @@ _LOOPS = "--xla_backend_extra_options=xla_cpu_small_while_loop_byte_threshold=10
 if "xla_backend_extra_options" not in os.environ.get("XLA_FLAGS", ""):
     os.environ["XLA_FLAGS"] = f"{os.environ.get('XLA_FLAGS', '')} {_LOOPS}".strip()
 
-#: The older code generator takes half as long, and the YNN fusions are those that miscompile.
 OPTIONS: dict[str, Any] = {
+    # The older code generator takes half as long.
     "xla_cpu_use_fusion_emitters": False,
+    # The YNN fusions are those that miscompile.
     "xla_cpu_experimental_ynn_fusion_type": "",
+    # These two save a third of the compiling, and the samplers run no slower.
+    "xla_backend_optimization_level": 1,
+    "xla_cpu_parallel_codegen_split_count": 1,
 }
 _UNREADABLE = "Error reading persistent compilation cache"
 _CACHE_FAULT = "Error (reading|writing) persistent compilation cache"

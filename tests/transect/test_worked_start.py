@@ -12,7 +12,12 @@ def test_starts_are_scattered_about_zero_and_less_widely_for_the_stiff_parameter
     model = TransectModel()
     data = _model.prepare(_survey.unpack(pd.DataFrame(table), model), model)
     keys = np.arange(600, dtype=np.uint32).reshape(300, 2)
-    starts = jax.jit(jax.vmap(_model._start, (None, 0)))(data, keys)
+
+    def named_start(key):
+        start, named = _model._start(data, key)
+        return named(start)
+
+    starts = jax.jit(jax.vmap(named_start))(keys)
     assert {"level", "r_raw", "logit_mean"} < set(starts)
     for name, values in starts.items():
         scaled = np.asarray(values) / (0.1 if name in ("r_raw", "logit_mean") else 1)

@@ -1,42 +1,61 @@
-"""What whalelib build runs: python -m whalelib._builder.build BOOK WORK [ONLY ...]."""
+"""What whalelib build runs: python -m whalelib._builder.build BOOK WORK [ONLY ...].
+
+Every chapter's process imports this module again, so its slow imports wait until they are needed.
+"""
 
 import gc
-import io
 import os
-import shutil
 import signal
 import sys
 import threading
-from contextlib import redirect_stdout
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 
-from whalelib._builder.cache import digest
-from whalelib._builder.execute import ChapterError
-from whalelib._builder.ledger import LedgerError
-from whalelib._builder.outcome import Outcome, run_book
-from whalelib._builder.pages import notices
+from whalelib._builder import workers
+from whalelib._builder.contents import chapter_names
 from whalelib.errors import InputError
 
-_MOVES_LISTED = 40
+_FOR_PAGES = ["myst_nb.sphinx_ext", "sphinxcontrib.bibtex", "sphinx_book_theme", *workers.LIBRARY]
 
 
 def main(book: Path, work: Path, only: list[str]) -> str | None:
-    """Run the chapters before Sphinx starts, so that a failure is told plainly. Returns it."""
+    """Build the book's site under `work`. Returns what failed."""
     # A build keeps nearly all that it makes, so frequent collections only cost time.
     gc.set_threshold(200_000)
     signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Thread(target=_stop_with_command, daemon=True).start()
     try:
-        outcome = run_book(book, work / "_build" / ".executed", partial(print, flush=True), only)
+        if not (only or (work / "_build" / ".executed").is_dir()):
+            _head_start(len(chapter_names(book)))
+        return _build(book, work / "_build", only)
+    except KeyboardInterrupt:
+        return "interrupted outside the chapters"
+
+
+def _head_start(chapters: int) -> None:
+    """A first build runs every chapter. While one core prepares for them, another is free."""
+    workers.start(chapters)
+    if chapters > workers.MANY:
+        for name in _FOR_PAGES:
+            import_module(name)
+
+
+def _build(book: Path, folder: Path, only: list[str]) -> str | None:
+    """Run the chapters before Sphinx starts, so that a failure is told plainly."""
+    from whalelib._builder.execute import ChapterError
+    from whalelib._builder.ledger import LedgerError
+    from whalelib._builder.outcome import run_book
+    from whalelib._builder.writing import tell_changes, write_pages
+
+    try:
+        outcome = run_book(book, folder / ".executed", partial(print, flush=True), only)
         print("Writing the pages", flush=True)
-        if not _write_pages(outcome, work / "_build"):
+        if not write_pages(outcome, folder):
             return "the pages have the faults above"
     except (ChapterError, InputError, LedgerError) as error:
         return str(error)
-    except KeyboardInterrupt:
-        return "interrupted outside the chapters"
-    _tell_changes(outcome)
+    tell_changes(outcome)
     return None
 
 
@@ -45,62 +64,6 @@ def _stop_with_command() -> None:
     while os.read(0, 1):
         pass
     os._exit(1)
-
-
-def _write_pages(outcome: Outcome, folder: Path) -> bool:
-    """Have Sphinx write the pages that changed. Returns whether it did so without a warning."""
-    from jupyter_book.sphinx import build_sphinx
-
-    from whalelib._builder import extension
-
-    # Sphinx's last build is kept only if it was clean, and only pages and data have changed since.
-    content = outcome.runs.content
-    pages = {f"{name}{suffix}" for name in outcome.notebooks for suffix in (".py", ".ipynb")}
-    frame = {
-        name: "" if name in pages or name.endswith((".md", ".csv")) else own
-        for name, own in content.items()
-    }
-    stamp, expected = folder / "clean", digest(outcome.runs.software, frame, outcome.root)
-    if not stamp.is_file() or stamp.read_text() != expected:
-        for name in ("html", ".doctrees", "jupyter_execute"):
-            shutil.rmtree(folder / name, ignore_errors=True)
-    stamp.unlink(missing_ok=True)
-
-    extension.PREPARED[outcome.root] = outcome
-    with redirect_stdout(io.StringIO()):
-        failed = build_sphinx(
-            outcome.root,
-            folder / "html",
-            noconfig=True,
-            path_config=outcome.root / "_config.yml",
-            confoverrides={
-                "external_toc_path": (outcome.root / "_toc.yml").as_posix(),
-                "latex_individualpages": False,
-            },
-            warningiserror=True,
-            keep_going=True,
-            quiet=True,
-            jobs=min(os.cpu_count() or 1, 4),
-        )
-    if not failed:
-        stamp.write_text(expected)
-    return not failed
-
-
-def _tell_changes(outcome: Outcome) -> None:
-    for name, notebook in outcome.notebooks.items():
-        for notice in notices(notebook):
-            print(f"[notice] {name}: {notice}")
-    if not outcome.moves:
-        print("No row of the ledger moved from the book's own.")
-        return
-    print(f"{len(outcome.moves)} rows of the ledger moved from the book's own (book/changes.html):")
-    # A changed verdict matters most.
-    ordered = sorted(outcome.moves, key=lambda move: move.before.verdict == move.after.verdict)
-    for move in ordered[:_MOVES_LISTED]:
-        print(f"  {move}")
-    if len(ordered) > _MOVES_LISTED:
-        print(f"  and {len(ordered) - _MOVES_LISTED} more, on that page")
 
 
 if __name__ == "__main__":

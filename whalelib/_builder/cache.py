@@ -7,11 +7,14 @@ import sys
 from collections.abc import Iterable
 from importlib import metadata
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import whalelib
 from whalelib import _sources
-from whalelib._builder.chapters import Chapter
+
+if TYPE_CHECKING:
+    # The chapters' processes import this module, and have no use for jupytext.
+    from whalelib._builder.chapters import Chapter
 
 #: Stands for any file, where a chapter has started a program whose reading we cannot see.
 ANY_FILE = "*"
@@ -48,7 +51,7 @@ class Runs:
         self.content = file_digests(root, _sources.content(root))
         self.software = software_digest()
 
-    def outputs(self, chapter: Chapter) -> list[Any] | None:
+    def outputs(self, chapter: "Chapter") -> list[Any] | None:
         """Each code cell's outputs from an earlier run, if that run still stands."""
         try:
             kept = json.loads(self._path(chapter).read_text(encoding="utf-8"))
@@ -57,7 +60,7 @@ class Runs:
         fresh = kept.get("fingerprint") == self._fingerprint(chapter, kept.get("read", []))
         return kept["outputs"] if fresh else None
 
-    def keep(self, chapter: Chapter, outputs: list[Any], read: list[str]) -> None:
+    def keep(self, chapter: "Chapter", outputs: list[Any], read: list[str]) -> None:
         """Remember a run, and the book's files that it read."""
         # The library and the packages are covered whole, and may lie inside the book's folder.
         elsewhere = ("whalelib/", ".venv/", "_build/")
@@ -68,10 +71,10 @@ class Runs:
         path.with_suffix(".part").write_text(json.dumps(record), encoding="utf-8")
         path.with_suffix(".part").replace(path)
 
-    def _path(self, chapter: Chapter) -> Path:
+    def _path(self, chapter: "Chapter") -> Path:
         return self._folder / f"{chapter.name}.json"
 
-    def _fingerprint(self, chapter: Chapter, read: list[str]) -> str:
+    def _fingerprint(self, chapter: "Chapter", read: list[str]) -> str:
         if ANY_FILE in read:
             read = list(self.content)
         outside = file_digests(self._root, [name for name in read if name not in self.content])

@@ -9,9 +9,9 @@ from typing import Any
 
 import jupytext
 import nbformat
-import yaml
 from nbformat import NotebookNode
 
+from whalelib._builder.contents import chapter_names
 from whalelib.errors import ArchiveUnavailableError
 from whalelib.inputs.archives import fetch_archive
 
@@ -92,18 +92,10 @@ class Chapter:
 
 def list_chapters(root: Path, wanted: Sequence[str] = ()) -> list[Chapter]:
     """The chapters in _toc.yml, in order: all, or those whose names hold any of `wanted`."""
-
-    def files(entry: object) -> list[str]:
-        if isinstance(entry, dict):
-            own = [entry["file"]] if "file" in entry else []
-            return own + files(list(entry.values()))
-        return [name for one in entry for name in files(one)] if isinstance(entry, list) else []
-
-    toc = yaml.safe_load((root / "_toc.yml").read_text(encoding="utf-8"))
-    names = [name.removesuffix(".ipynb") for name in files(toc)]
+    names = chapter_names(root)
     if wanted:
         names = [name for name in names if any(part in name for part in wanted)]
-    return [Chapter(root, name) for name in names if name.startswith("notebooks/")]
+    return [Chapter(root, name) for name in names]
 
 
 @cache

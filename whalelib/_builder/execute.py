@@ -1,36 +1,19 @@
 """Run chapters side by side, each in a process of its own."""
 
-import multiprocessing
 import os
 import time
 from collections.abc import Callable, Iterator, Mapping
-from importlib import import_module
 from multiprocessing.connection import Connection, wait
-from pathlib import Path
 from typing import Any, cast
 
 from nbformat import NotebookNode
 
 from whalelib import _sources
+from whalelib._builder import workers
 from whalelib._builder.chapters import Chapter
 from whalelib._cautions import CAUTION_KEY
-from whalelib.inputs.archives import _cache
 
 _CELL_SECONDS = 900
-#: Imported once, by the process from which the chapters are forked.
-_COMMON = ["whalelib._builder.shell", "whalelib.report", "matplotlib_inline.backend_inline"]
-#: Worth importing there too when there are many chapters to run.
-_HEAVY = [
-    *("scipy.stats", "scipy.signal", "statsmodels.api", "numba", "numpyro.infer"),
-    *(f"whalelib.{name}" for name in ("census", "shore_count", "synthesis", "transect", "trend")),
-    *(f"whalelib.inputs.{name}" for name in ("gray_whale", "granite_canyon", "surveys")),
-]
-_FOR_PAGES = [
-    "jupyter_book.sphinx",
-    "myst_nb.sphinx_ext",
-    "sphinxcontrib.bibtex",
-    "sphinx_book_theme",
-]
 
 
 class ChapterError(RuntimeError):
@@ -46,7 +29,7 @@ class Run:
         self.pipe, theirs = context.Pipe(duplex=False)
         folder = chapter.stored_path.parent
         arguments = chapter.code, chapter.root, folder, dict(environment), theirs
-        self._process = context.Process(target=_work, args=arguments)
+        self._process = context.Process(target=workers.run_cells, args=arguments)
         self._process.start()
         theirs.close()
         self.started = self.heard = time.perf_counter()
@@ -85,18 +68,13 @@ class Run:
         self.pipe.close()
 
 
-def _work(*arguments: Any) -> None:
-    """Only the chapters' processes need to import IPython."""
-    import_module("whalelib._builder.shell").run_cells(*arguments)
-
-
 def run_each(
     chapters: list[Chapter], tell: Callable[[str], None], environment: Mapping[str, str] = {}
 ) -> Iterator[Run]:
     """Each chapter's run, as it finishes. The first that fails stops them all."""
     if not chapters:
         return
-    context = _context(many=len(chapters) > 4)
+    context = workers.start(len(chapters))
     # The archives were sought before the run.
     checks = "strict" if _sources.is_own(chapters[0].root) else "notice"
     environment = {"WHALELIB_OFFLINE": "1", "WHALELIB_CHECKS": checks, **environment}
@@ -132,32 +110,6 @@ def run_all(
     """The executed chapters, with nothing reused."""
     runs = run_each(chapters, tell, environment)
     return {run.chapter: run.chapter.with_outputs(run.outputs) for run in runs}
-
-
-def _context(many: bool) -> Any:
-    """Prepare what starts the chapters' processes. Libraries read these settings on import."""
-    for name in ("WHALELIB_DATA", "WHALELIB_CACHE"):
-        if os.environ.get(name):
-            os.environ[name] = str(Path(os.environ[name]).expanduser().resolve())
-    # The chapters share the cores, and those that sample share one compiled sampler.
-    os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    # glibc would hand each large array's memory back to the system, and fault it in again.
-    os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(2**25))
-    os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", str(2**28))
-    os.environ.setdefault("JAX_COMPILATION_CACHE_DIR", str(_cache() / "jax"))
-    if "forkserver" not in multiprocessing.get_all_start_methods():
-        # Matplotlib warns while it first lists the fonts: let that happen outside a chapter.
-        import_module("matplotlib.font_manager")
-        return multiprocessing.get_context("spawn")
-    context = multiprocessing.get_context("forkserver")
-    heavy = _HEAVY if many else []
-    context.set_forkserver_preload(["__main__", *_COMMON, *heavy, "whalelib._builder.warm"])
-    if many:
-        # A core is idle while that process starts, so the pages' libraries cost nothing now.
-        import_module("multiprocessing.forkserver").ensure_running()
-        for name in _FOR_PAGES:
-            import_module(name)
-    return context
 
 
 def _interleaved(chapters: list[Chapter]) -> list[Chapter]:

@@ -4,6 +4,7 @@ import json
 import re
 import shutil
 from dataclasses import fields, is_dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 from sphinx.errors import SphinxError
+from sphinx.search.en import SearchEnglish
 from sphinx.util import logging
 from sphinx.util.docutils import SphinxDirective, SphinxRole
 from sphinx_external_toc.parsing import parse_toc_yaml
@@ -157,6 +159,19 @@ def _list_pages(app: Sphinx, config: Any) -> None:
         config.include_patterns = [*names, *(f"{name}.*" for name in names)]
 
 
+def _forget_pages(app: Sphinx, env: BuildEnvironment) -> None:
+    """The pages have been read, but Sphinx would compile that list again for every sidebar."""
+    app.config.include_patterns = ["**"]
+
+
+class _English(SearchEnglish):
+    """Sphinx's search, with each word stemmed once for the site and not once for each page."""
+
+    def init(self, options: dict[str, str]) -> None:
+        super().init(options)
+        self.stem = cache(self.stem)  # type: ignore[method-assign]
+
+
 def _allow_parallel_reading(app: Sphinx, config: Any) -> None:
     """Sphinx warns of an extension that does not say whether it can work in parallel."""
     for name, extension in app.extensions.items():
@@ -201,6 +216,8 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("env-get-outdated", site.outdated)
     app.connect("source-read", site.substitute)
     app.connect("env-updated", _relinked)
+    app.connect("env-check-consistency", _forget_pages)
+    app.add_search_language(_English)
     app.connect("html-page-context", _mend_roles)
     app.connect("html-page-context", _add_explorers)
     app.connect("html-page-context", _drop_thebe, priority=900)

@@ -1,7 +1,5 @@
 """The figures of the front page and the ledger, as HTML."""
 
-import base64
-import io
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -25,12 +23,9 @@ def blank(width: float, height: float) -> Figure:
     return Figure(figsize=(width, height))
 
 
-def image(figure: Any, alt: str) -> str:
+def image(figure: Figure, alt: str) -> str:
     """The figure as an image that needs no file."""
-    png = io.BytesIO()
-    figure.savefig(png, format="png", metadata={"Software": None})
-    source = f"data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}"
-    return f'<img alt="{escape(alt)}" src="{source}">'
+    return f'<img alt="{escape(alt)}" src="data:image/png;base64,{_style.png(figure)}">'
 
 
 def captioned(images: str, caption: str) -> str:

@@ -11,7 +11,7 @@ from whalelib._builder.pages import findings, results
 from whalelib._result import inert_csv
 from whalelib.inputs.printed import read_table
 from whalelib.report import _claims
-from whalelib.report._ledger import Row
+from whalelib.report._ledger import IN_TEXT, ITEMS, Row
 
 COLUMNS = [
     "paper",
@@ -64,7 +64,7 @@ def gather(
             if "csv" in payload:
                 tables[name] = payload["csv"]
             for row in (Row(**fields) for fields in payload["rows"]):
-                in_text = row.item.startswith(("Section", "Abstract", "Appendix"))
+                in_text = row.item.startswith(IN_TEXT)
                 if (row.paper, row.item) not in known and not (
                     in_text and row.paper in set(items["paper"])
                 ):
@@ -113,8 +113,7 @@ def gather_findings(notebooks: Mapping[str, NotebookNode]) -> list[dict[str, str
 
 def _order(item: str) -> tuple[int, bool, int, str]:
     kind, _, number = item.partition(" ")
-    kinds = ["Abstract", "Table", "Figure", "Section", "Appendix"]
-    place = kinds.index(kind) if kind in kinds else len(kinds)
+    place = ITEMS.index(kind) if kind in ITEMS else len(ITEMS)
     return place, number.startswith("A"), len(number) * (kind != "Section"), number
 
 

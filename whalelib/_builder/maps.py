@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib.figure import Figure
 
 from whalelib._builder.figures import blank, captioned, image
 from whalelib.inputs.printed import read_table
@@ -29,40 +30,40 @@ def _route(ax: Any, points: list[tuple[float, float]]) -> None:
     ax.annotate("", points[-1], points[-2], arrowprops={"arrowstyle": "->", "color": BLUE})
 
 
-def _alaska(data: Path) -> Any:
-    ax = blank(5.6, 3.9).subplots()
+def _alaska(data: Path) -> tuple[Figure, Any]:
+    figure = blank(5.6, 3.9)
+    ax = figure.subplots()
     base_map(ax, "alaska", data)
     seas = {"Bering Sea": (-177, 58.5), "Chukchi\nSea": (-172.5, 69.8), "Beaufort Sea": (-139, 74)}
     _names(ax, seas | {"Alaska": (-152, 65), "Siberia": (-185.5, 67), "Canada": (-130, 64)})
-    return ax
+    return figure, ax
 
 
 def _census(data: Path) -> str:
-    ax = _alaska(data)
+    figure, ax = _alaska(data)
     strait = [(-176, 61.5), (-172.6, 64), (-168.8, 65.8), (-167.8, 68.6), (-162.5, 70.8)]
     _route(ax, [*strait, (-156.5, 71.8), (-145, 72), (-133, 71.4), (-128, 71.1)])
     _place(ax, "Point Barrow", (-156.5, 71.4), (1, -22))
     return captioned(
-        image(
-            ax.figure, "A route from the Bering Sea, round northern Alaska, to the Beaufort Sea."
-        ),
+        image(figure, "A route from the Bering Sea, round northern Alaska, to the Beaufort Sea."),
         "The bowheads' spring migration, sketched, and the point where they are counted. "
         + _CREDIT,
     )
 
 
 def _synthesis(data: Path) -> str:
-    ax = _alaska(data)
+    figure, ax = _alaska(data)
     _place(ax, "Point Barrow", (-156.5, 71.4), (1, -22))
     return captioned(
-        image(ax.figure, "The Bering, Chukchi and Beaufort Seas, west and north of Alaska."),
+        image(figure, "The Bering, Chukchi and Beaufort Seas, west and north of Alaska."),
         "The three seas in which these bowheads live, and the point where they are counted. "
         + _CREDIT,
     )
 
 
 def _gray(data: Path) -> str:
-    ax = blank(5.2, 4.8).subplots()
+    figure = blank(5.2, 4.8)
+    ax = figure.subplots()
     base_map(ax, "northeast-pacific", data)
     north = [(-169, 64), (-168.5, 59), (-165, 53.8), (-154, 55.8), (-146, 59), (-138, 57.3)]
     south = [(-133, 52), (-126, 47.5), (-125.5, 40), (-121.8, 34), (-117.5, 30.5), (-114.8, 26.3)]
@@ -71,14 +72,15 @@ def _gray(data: Path) -> str:
     _names(ax, {"Alaska": (-151, 65.5), "Canada": (-117, 56), "Pacific Ocean": (-160, 44)})
     _place(ax, "Granite Canyon", (-121.9, 36.4), (-12, -6))
     return captioned(
-        image(ax.figure, "A route from the Bering Sea down the American coast to Mexico."),
+        image(figure, "A route from the Bering Sea down the American coast to Mexico."),
         "The gray whales' southbound migration, sketched, and the cliff from which they are "
         f"counted. {_CREDIT}",
     )
 
 
 def _minke(data: Path) -> str:
-    ax = blank(4.8, 4.6).add_subplot(projection="polar")
+    figure = blank(4.8, 4.6)
+    ax = figure.add_subplot(projection="polar")
     base_map(ax, "antarctica", data)
     areas = read_table("kitakado-okamura-2009/areas", data)
     ax.set_xticks(np.radians(areas["west"] % 360))
@@ -88,13 +90,14 @@ def _minke(data: Path) -> str:
         ax.text(middle, 33, f"Area {area.area}", ha="center", va="center", weight="bold")
     _names(ax, {"Antarctica": (np.radians(80), 7)})
     return captioned(
-        image(ax.figure, "Six sectors of ocean around Antarctica, numbered I to VI."),
+        image(figure, "Six sectors of ocean around Antarctica, numbered I to VI."),
         f"The Southern Ocean's six Management Areas, seen from above the South Pole. {_CREDIT}",
     )
 
 
 def _sperm(data: Path) -> str:
-    ax = blank(4.2, 5).subplots()
+    figure = blank(4.2, 5)
+    ax = figure.subplots()
     base_map(ax, "us-west-coast", data)
     for latitude in (34.5, 38, 42):
         ax.axhline(latitude, color=GREY, ls="--", lw=0.9, zorder=1)
@@ -106,7 +109,7 @@ def _sperm(data: Path) -> str:
     }
     _names(ax, strata | {"United\nStates": (-118, 42)})
     return captioned(
-        image(ax.figure, "The sea off the US west coast, cut into four bands of latitude."),
+        image(figure, "The sea off the US west coast, cut into four bands of latitude."),
         "The four regions, or strata, of the ship surveys. We lack their outer boundaries, and "
         f"draw only the latitudes that divide them. {_CREDIT}",
     )

@@ -4,8 +4,6 @@ The rows and the CSV travel in the output's metadata, which nbval does not compa
 site collects. So the reader sees rounded numbers and the ledger gets unrounded ones.
 """
 
-import base64
-import io
 import json
 import os
 import re
@@ -18,14 +16,13 @@ from typing import Any
 import matplotlib.pyplot as plt
 import pandas as pd
 from IPython.display import display
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from whalelib._checks import choice
 from whalelib._result import Result, inert_csv
 from whalelib.errors import InputError
 from whalelib.report import _claims, _notices, _style, _tables
-from whalelib.report._ledger import BASES, Check, Row, judge
+from whalelib.report._ledger import BASES, ITEMS, Check, Row, judge
 
 METADATA_KEY, FINDING_KEY = "whalelib", "whalelib_finding"
 #: Each has a script, explorer-KIND.js, among the builder's static files.
@@ -185,12 +182,7 @@ class Report:
         if stamp := "Schematic" if schematic else _tables.BASIS_LABELS.get(basis):
             figure.suptitle(stamp.upper(), x=0.99, ha="right", size=8.5, color=_style.RED)
         plt.close(figure)
-        png = io.BytesIO()
-        # savefig would draw it twice.
-        figure.set_dpi(_style.DPI)
-        FigureCanvasAgg(figure).print_png(png, metadata={"Software": None})
-        image = {"image/png": base64.b64encode(png.getvalue()).decode(), "text/plain": alt}
-        display(image, raw=True)
+        display({"image/png": _style.png(figure), "text/plain": alt}, raw=True)
         verdict = "illustrated" if schematic or basis == "simulated" else "redrawn"
         rows = [Row(self._paper, item, caption, basis, verdict, "", rests_on)] if item else []
         extra = {"alt": alt}
@@ -295,7 +287,7 @@ def _csv(frame: pd.DataFrame, basis: str) -> str:
 
 def _place(item: str) -> str:
     """An item in words, so that its number is not taken for the book's own."""
-    if not item.startswith(("Table", "Figure", "Section", "Appendix", "Abstract")):
+    if not item.startswith(ITEMS):
         return item
     return "The paper's " + re.sub(r"Section ([A-Z][a-z]+)", r"\1 section", item)
 

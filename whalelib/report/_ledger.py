@@ -11,6 +11,9 @@ from whalelib.errors import InputError
 
 BASES = ("raw", "printed", "reconstructed", "simulated", "none")
 KINDS = ("result", "arithmetic", "repeat")
+#: The first word of an item of a paper, in the ledger's order. Those in the text are not listed.
+ITEMS = ("Abstract", "Table", "Figure", "Section", "Appendix")
+IN_TEXT = ("Abstract", "Section", "Appendix")
 VERDICTS = (
     "reproduced",
     "close",

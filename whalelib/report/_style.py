@@ -1,7 +1,12 @@
 """One look for every figure."""
 
+import base64
+import io
+
 import matplotlib as mpl
 from cycler import cycler
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
 
 # Okabe and Ito's palette, whose colours stay distinct under colour blindness.
 BLUE = "#0072B2"
@@ -32,3 +37,12 @@ def apply() -> None:
             "savefig.dpi": DPI,
         }
     )
+
+
+def png(figure: Figure) -> str:
+    """The figure's image in base 64, with nothing in it that differs between runs."""
+    file = io.BytesIO()
+    # savefig would draw it twice.
+    figure.set_dpi(DPI)
+    FigureCanvasAgg(figure).print_png(file, metadata={"Software": None})
+    return base64.b64encode(file.getvalue()).decode()

@@ -3,16 +3,16 @@
 Nearly every choice is passed as data, so that changing one compiles nothing.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, TypeAlias
 
 import jax
-import jax.flatten_util
 import jax.numpy as jnp
 import numpy as np
 import numpyro
 import numpyro.distributions as dist
+from jax.flatten_util import ravel_pytree
 from jax.scipy import special
 from numpyro.infer.hmc import hmc
 from numpyro.infer.util import constrain_fn, potential_energy
@@ -283,19 +283,24 @@ def model(d: Data) -> None:
     numpyro.factor("counts", (log_likelihood * d["surveyed"]).sum())
 
 
-def _start(d: Data, key: Any) -> dict[str, Any]:
-    """Scattered starting values, on the sampler's own scale."""
+def _start(d: Data, key: Any) -> tuple[dict[str, Any], Callable[[Data], dict[str, Any]]]:
+    """Scattered starting values on the sampler's own scale, and the way back to the named sites.
+
+    The sampler moves two vectors, the linked quantities and the others. NUTS keeps a dozen copies
+    of its state, and a state of twenty small arrays is slow both to compile and to run.
+    """
     seeded = numpyro.handlers.substitute(model, substitute_fn=_zeros)
     sites = numpyro.handlers.trace(seeded).get_trace(d)
-    zeros = {
-        k: s["value"] for k, s in sites.items() if s["type"] == "sample" and not s["is_observed"]
+    spread = {
+        name: np.full(site["value"].shape, 0.1 if name in ("r_raw", "logit_mean") else 1, "float32")
+        for name, site in sites.items()
+        if site["type"] == "sample" and not site["is_observed"]
     }
-    flat, unflatten = jax.flatten_util.ravel_pytree(zeros)
-    start = unflatten(jax.random.uniform(key, flat.shape, flat.dtype, -1, 1))
-    return {
-        name: value / (10 if name in ("r_raw", "logit_mean") else 1)
-        for name, value in start.items()
-    }
+    linked, name_linked = ravel_pytree({name: spread.pop(name) for name in _LINKED})
+    others, name_others = ravel_pytree(spread)
+    scatter = jax.random.uniform(key, (len(linked) + len(others),), linked.dtype, -1, 1)
+    start = {"linked": linked * scatter[: len(linked)], "others": others * scatter[len(linked) :]}
+    return start, lambda point: name_linked(point["linked"]) | name_others(point["others"])
 
 
 def _zeros(site: dict[str, Any]) -> Any:
@@ -309,9 +314,15 @@ def _zeros(site: dict[str, Any]) -> Any:
 def _chain(d: Data, seed: Any, warmup: int, draws: int) -> tuple[dict[str, Any], Any]:
     """One chain of NUTS: every site's draws, and which of them diverged."""
     first, second = jax.random.split(jax.random.PRNGKey(seed))
-    begin, step = hmc(partial(potential_energy, model, (d,), {}), algo="NUTS")
-    options = {"target_accept_prob": d["target_accept"], "dense_mass": [_LINKED]}
-    state = begin(_start(d, first), warmup, rng_key=second, **options)
+    start, named = _start(d, first)
+    # With jit the model is traced once, though the sampler calls it in two places.
+    potential = jax.jit(lambda point: potential_energy(model, (d,), {}, named(point)))
+    begin, step = hmc(potential, algo="NUTS")
+    options = {"target_accept_prob": d["target_accept"], "dense_mass": [("linked",)]}
+    state = begin(start, warmup, rng_key=second, **options)
+
+    def constrained(point: Data) -> dict[str, Any]:
+        return constrain_fn(model, (d,), {}, named(point), return_deterministic=True)
 
     def advance(state: Any, _: None) -> tuple[Any, Any]:
         state = step(state)
@@ -321,8 +332,7 @@ def _chain(d: Data, seed: Any, warmup: int, draws: int) -> tuple[dict[str, Any],
         lambda x: x[warmup:], jax.lax.scan(advance, state, length=warmup + draws)[1]
     )
     # Not vmap: JAX 0.10 miscompiles the batched sum over sea states.
-    sites = jax.lax.map(partial(constrain_fn, model, (d,), {}, return_deterministic=True), kept[0])
-    return sites, kept[1]
+    return jax.lax.map(constrained, kept[0]), kept[1]
 
 
 _COMPILED: dict[tuple[Any, ...], Any] = {}
