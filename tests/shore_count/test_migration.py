@@ -18,6 +18,15 @@ def test_a_constant_rate_by_hand():
     assert fit_migration(watches, 30, anchors="none").total == pytest.approx(20 * 30)
 
 
+@pytest.mark.parametrize(("each", "warned"), [(1, True), (5, False)])
+def test_a_few_whales_with_no_scatter_get_a_warning(each, warned):
+    begin = np.arange(25.0)
+    watches = pd.DataFrame({"begin": begin, "end": begin + 0.25, "whales": each})
+    notes = " ".join(fit_migration(watches, 25, anchors="none", rank=3).notes)
+    assert ("too small" in notes) == warned
+    assert ("only 25 whales" in notes and "at least 0.20" in notes) == warned
+
+
 @pytest.mark.parametrize("case", list(reference("migration-mgcv").itertuples()))
 def test_agrees_with_mgcv(case):
     fit = fit_migration(WATCHES[case.shape], anchors=case.anchors)

@@ -71,9 +71,8 @@ def test_a_season_with_a_busy_end(whales, peak, told):
 
 
 def test_a_cv_under_half_a_poisson_counts_is_doubted():
-    watches = pd.DataFrame({"pods": [9, 16], "whales": [14, 30]})
-    assert "at least 0.20," in _account._sparse(7, watches, curve(se=0.098 * 250))[0]
-    assert not _account._sparse(7, watches, curve(se=0.102 * 250))
+    assert "at least 0.20," in _watch_doubts.no_scatter("Here", 44, cv=0.098, pods=25)[0]
+    assert not _watch_doubts.no_scatter("Here", 44, cv=0.102, pods=25)
 
 
 def test_a_pods_label_may_come_again_after_an_hour():

@@ -7,6 +7,7 @@ import pandas as pd
 
 from whalelib._cautions import caution
 from whalelib.shore_count._matching_doubts import as_option
+from whalelib.shore_count._watch_doubts import FEW_WHALES, no_scatter
 from whalelib.shore_count.calibration import Calibration
 from whalelib.shore_count.conventions import Conventions
 from whalelib.shore_count.migration import MigrationFit, _anchor_times
@@ -23,7 +24,6 @@ _MOST_LOST = 0.1
 _MOST_UNWATCHED = 0.2
 #: The largest share of the peak rate at which whales may pass in the watches beside an anchor.
 _MOST_AT_AN_END = 0.75
-_FEW_WHALES = 100
 
 
 def counted(pairing: Pairing, conventions: Conventions) -> list[str]:
@@ -96,7 +96,8 @@ def unwatched_time(
         notes.append(f"The daytime totals were multiplied by night_factor={night:g}.")
 
     for year, own in watches.groupby("season"):
-        notes += _sparse(year, own, curves[year])
+        cv = curves[year].se / curves[year].total
+        notes += no_scatter(f"In season {year}", own["whales"].sum(), cv, own["pods"].sum())
         first, last = np.floor(own["begin"].min()), np.ceil(own["end"].max())
         curve = curves[year].to_frame()
         share = curve["whales"][~curve["day"].between(first, last)].sum() / curves[year].total
@@ -125,7 +126,7 @@ def _busy_end(
         is_first = anchor < 1
         near = begin <= begin.min() + tenth if is_first else begin >= begin.max() - tenth
         height = whales[near].sum() / (end - begin)[near].sum() / peak
-        if height > _MOST_AT_AN_END and whales[near].sum() >= _FEW_WHALES / 4:
+        if height > _MOST_AT_AN_END and whales[near].sum() >= FEW_WHALES / 4:
             return [
                 caution(
                     f"In the {'first' if is_first else 'last'} watches of season {year}, whales "
@@ -135,17 +136,3 @@ def _busy_end(
                 )
             ]
     return []
-
-
-def _sparse(year: int, watches: pd.DataFrame, curve: MigrationFit) -> list[str]:
-    """With few pods the curve can run through every count, and leave no scatter to measure."""
-    pods, whales = watches[["pods", "whales"]].sum()
-    if whales >= _FEW_WHALES or curve.se / curve.total > 0.5 / np.sqrt(pods):
-        return []
-    return [
-        caution(
-            f"In season {year} the curve runs almost through the counts of only {pods:.0f} pods, "
-            f"so its standard error is too small. Take the CV to be at least {pods**-0.5:.2f}, "
-            "which is that of a Poisson count."
-        )
-    ]

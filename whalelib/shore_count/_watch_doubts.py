@@ -12,6 +12,7 @@ from whalelib._result import counted
 from whalelib._unread import duration_readings
 
 WHAT = "watches"
+FEW_WHALES = 100
 DIRECTIONS = ("direction", "dir", "traveldir", "traveldirection", "swimdirection", "heading")
 _FLAGS = (
     "usable",
@@ -118,7 +119,7 @@ def sparse(whales: Floats, edf: float, cv: float, rank: int) -> list[str]:
     """With few whales, cross-validation may choose a curve that leaps between the watches."""
     seen = int((whales > 0).sum())
     if seen >= edf + 2 and cv <= 1:
-        return []
+        return no_scatter(f"{WHAT}:", whales.sum(), cv)
     text = (
         f"{WHAT}: only {seen} saw whales, and the curve has {edf:.1f} effective parameters, so "
         "neither its total nor its standard error can be trusted."
@@ -126,6 +127,20 @@ def sparse(whales: Floats, edf: float, cv: float, rank: int) -> list[str]:
     if seen >= edf + 2:
         text = f"{WHAT}: the standard error is larger than the total."
     return [caution(text + (" For a single hump, pass rank=3." if rank > 3 else ""))]
+
+
+def no_scatter(where: str, whales: float, cv: float, pods: float | None = None) -> list[str]:
+    """With few whales the curve can run through every count, and leave no scatter to measure."""
+    count, unit = (whales, "whales") if pods is None else (pods, "pods")
+    if whales >= FEW_WHALES or cv > 0.5 / np.sqrt(count):
+        return []
+    return [
+        caution(
+            f"{where} the curve runs almost through the counts of only {count:.3g} {unit}, "
+            f"so its standard error is too small. Take the CV to be at least {count**-0.5:.2f}, "
+            "which is that of a Poisson count."
+        )
+    ]
 
 
 def ends(
