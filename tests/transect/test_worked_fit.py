@@ -132,3 +132,8 @@ def test_divergences_and_slow_mixing_get_different_advice(fit):
     assert "Merge sparse strata" in repr(replace(diverged, _sampling=(2000, 500, 0.999)))
     slow = replace(fit, diagnostics=fit.diagnostics.assign(effective_size=270))
     assert "Pass draws=6000, warmup=1000." in repr(slow)
+
+
+def test_an_unknown_setting_is_named_beside_the_known_ones():
+    with pytest.raises(TypeError, match=r"no argument 'key'.*trend, truncation"):
+        transect.fit_transect_trend(pd.DataFrame(), key="hazard-rate")

@@ -4,7 +4,7 @@ import os
 import warnings
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -182,6 +182,12 @@ def fit_transect_trend(
         where: the rows to fit, such as {"species": "fin"}.
         changes: fields of `model` to change, such as trend="markov".
     """
+    settings = [one.name for one in fields(TransectModel)]
+    if unknown := sorted(set(changes) - set(settings)):
+        raise TypeError(
+            f"fit_transect_trend has no argument {unknown[0]!r}. The model's settings are "
+            f"{', '.join(settings)}"
+        )
     m = replace(model or TransectModel(), **changes)
     survey = _survey.unpack(
         transects, m, sightings, unmeasured=unmeasured, effort_per=effort_per, where=where
