@@ -4,10 +4,15 @@ import os
 import resource
 import sys
 import time
+import warnings
 from collections.abc import Callable
+
+from whalelib import AssumptionWarning
 
 # Threads only add to the CPU time of matrices as small as ours.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# The benchmarks' made-up surveys contradict some defaults, which does not affect their times.
+warnings.filterwarnings("ignore", category=AssumptionWarning)
 
 
 def seconds(
