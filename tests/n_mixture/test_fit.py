@@ -204,3 +204,10 @@ def test_a_fit_that_did_not_converge_says_so(fit, rng):
 def test_an_impossible_option_is_refused(example, option):
     with pytest.raises(InputError, match=next(iter(option))):
         fit_n_mixture(example, **option)
+
+
+def test_a_standard_error_that_rests_on_one_draw_is_named():
+    # The SD of 1, 2, 3 and 4 is 1.29. A fifth draw of 4 leaves it at 1.30, and one of 10 at 3.54.
+    draws = np.array([[1, 10], [2, 2], [3, 3], [4, 4], [4, 1]])
+    (note,) = fitting._long_tails(np.array([2001, 2002]), draws)
+    assert "season 2002, the standard error would be 63% lower" in note

@@ -95,6 +95,7 @@ def fit_n_mixture(
     dispersion, disagreement = _misfit(fitted, float(np.median(posterior.get("passage_cv", 0))))
     pull = float(np.mean([_pull(rates[f"{name}_rate"], survey.watches) for name in fits]))
     notes = [*_account(survey, night_factor, season_days), *survey.notes]
+    notes += _long_tails(survey.years, totals["abundance"])
     if pull > 0.02:
         notes.append(
             "The model's invented zeros, on each season's first and last day, lower every estimate "
@@ -174,6 +175,19 @@ def _misfit_notes(dispersion: float, disagreement: float) -> list[str]:
         f"the two stations differ {disagreement:.1f} times as much. The intervals are too narrow, "
         "and the level may be biased. If whales travel in groups, fit the counts of groups and "
         "multiply by their mean size."
+    ]
+
+
+def _long_tails(years: Floats, abundance: Floats) -> list[str]:
+    """Name the seasons whose standard error owes more than a tenth to their largest draw."""
+    whole = abundance.std(axis=0, ddof=1)
+    rest = np.sort(abundance, axis=0)[:-1].std(axis=0, ddof=1)
+    return [
+        f"In the season {year:g}, the standard error would be {1 - ratio:.0%} lower without the "
+        "largest draw, so it and the covariance will vary with the seed. The median and the limits "
+        "do not rest on that draw."
+        for year, ratio in zip(years, rest / whole, strict=True)
+        if ratio < 0.9
     ]
 
 
