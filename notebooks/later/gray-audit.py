@@ -545,8 +545,9 @@ report.expect(np.log(overlap) < 1.96 * spread, "the overlap allows no step")
 #
 # - **Nine seasons of NOAA's edited logs**, and the fit of the previous chapter, which runs a little
 #   above NOAA's own. The refits are compared with that fit.
-# - **Stored refits and simulations.** The previous chapter checks the first refit in every build.
-#   The others are as they were when `make studies` last ran.
+# - **Stored refits and simulations.** The previous chapter checks the first refit in every build,
+#   and the project's tests repeat the refit to groups and one simulated survey. The others are as
+#   they were when `make studies` last ran.
 # - **Detection that has not changed since 2011**, but for weather and observers. No choice here can
 #   test that, since no later season had a second station. Nor can any tell a smaller population
 #   from one that stayed north or swam farther out.
