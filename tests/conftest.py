@@ -15,9 +15,18 @@ def rng():
     return np.random.default_rng(int(os.environ.get("WHALELIB_TEST_SEED", 1)))
 
 
-@pytest.fixture(scope="session")
-def gray_archive():
+def archive_or_skip(name):
     try:
-        fetch_archive("gray_whale")
+        return fetch_archive(name)
     except ArchiveUnavailableError as error:
         pytest.skip(str(error))
+
+
+@pytest.fixture(scope="session")
+def gray_archive():
+    archive_or_skip("gray_whale")
+
+
+@pytest.fixture(scope="session")
+def granite_archive():
+    return archive_or_skip("granite_canyon")

@@ -8,17 +8,12 @@ import pandas as pd
 import pytest
 
 from support import ROOT
-from whalelib import ArchiveUnavailableError, AssumptionWarning
-from whalelib.inputs.archives import fetch_archive
+from whalelib import AssumptionWarning
 from whalelib.inputs.printed import read_table
 
 
 @pytest.fixture
-def rerun(monkeypatch):
-    try:
-        fetch_archive("granite_canyon")
-    except ArchiveUnavailableError as error:
-        pytest.skip(str(error))
+def rerun(monkeypatch, granite_archive):
     monkeypatch.syspath_prepend(ROOT / "notebooks" / "later")
 
     def replicate(study, seed):

@@ -4,9 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from whalelib import ArchiveUnavailableError, InputError
+from whalelib import InputError
 from whalelib.inputs import _daily_logs, _stations, granite_canyon
-from whalelib.inputs.archives import fetch_archive
 
 
 def log(*lines):
@@ -79,15 +78,7 @@ def test_a_second_period_joins_the_nearest_of_its_season_within_half_an_hour():
     assert _stations.partners(primary, second).to_dict() == {7: 1}
 
 
-@pytest.fixture(scope="module")
-def files():
-    try:
-        return fetch_archive("granite_canyon")
-    except ArchiveUnavailableError as error:
-        pytest.skip(str(error))
-
-
-def test_the_totals_are_those_of_an_independent_reading(files):
+def test_the_totals_are_those_of_an_independent_reading(granite_archive):
     seasons = granite_canyon.periods().groupby("season")
     assert list(seasons.groups) == [2009, 2010, 2014, 2015, 2019, 2021, 2022, 2023, 2024]
     assert list(seasons.size()) == [182, 189, 180, 147, 212, 158, 166, 155, 176]
@@ -96,33 +87,33 @@ def test_the_totals_are_those_of_an_independent_reading(files):
 
 
 @pytest.mark.parametrize("shortest", [30, 85])
-def test_every_line_is_accounted_for(files, shortest):
-    logs = [path.read_text() for path in files if path.parent.name.isdigit()]
+def test_every_line_is_accounted_for(granite_archive, shortest):
+    logs = [path.read_text() for path in granite_archive if path.parent.name.isdigit()]
     lines = sum(bool(line.strip()) for text in logs for line in text.splitlines())
     assert granite_canyon.line_counts(shortest).lines.sum() == lines
     periods = granite_canyon.periods(shortest)
     assert shortest < 1440 * (periods.end - periods.begin).min() < shortest + 2
 
 
-def test_no_initials_or_remarks_are_passed_on(files):
+def test_no_initials_or_remarks_are_passed_on(granite_archive):
     assert all(kind.kind in "if" for kind in granite_canyon.periods().dtypes)
     for table in granite_canyon.double_watch():
         assert all(kind.kind in "if" for kind in table.drop(columns="station").dtypes)
 
 
-def test_the_double_watch_has_the_periods_whales(files):
+def test_the_double_watch_has_the_periods_whales(granite_archive):
     sightings = granite_canyon.double_watch()[0]
     periods = granite_canyon.periods().query("season < 2011")
     whales = sightings.groupby("station")["size"].sum()
     assert list(whales) == [periods.whales.sum(), periods.second_whales.sum()]
 
 
-def test_noaas_estimates_and_covariance_are_of_one_fit(files):
+def test_noaas_estimates_and_covariance_are_of_one_fit(granite_archive):
     estimates = granite_canyon.official_estimates().set_index("year")[2:]
     variance = np.diag(granite_canyon.official_covariance().loc[estimates.index, estimates.index])
     assert np.allclose(np.sqrt(variance), estimates.se / estimates.estimate, rtol=0.01)
 
 
-def test_an_impossible_shortest_is_refused(files):
+def test_an_impossible_shortest_is_refused(granite_archive):
     with pytest.raises(InputError, match="from 0 to under 95 minutes"):
         granite_canyon.periods(95)
