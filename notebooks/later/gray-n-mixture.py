@@ -298,6 +298,7 @@ largest = draws[tailed].idxmax()
 rest = draws[tailed].drop(largest)
 first_watch = int(periods.query("season == @tailed").begin.min())
 early = posterior["rate"][:, at, :first_watch].sum(axis=1)
+early *= posterior["night_factor"]
 report.say(f"""
     A CV is less steady from one seed to another than a median is, because a season's posterior can
     have a long right tail. Nobody watches in the first weeks of most seasons, so there the specific
